@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/lmeou/lmeou/lmeou/internal/number"
 	"github.com/lmeou/lmeou/lmeou/internal/parallel"
@@ -171,7 +170,8 @@ func (s *rowSorter) compare(a, b int32) int {
 // gather moves the columns into sorted order. Each is written over the memory of the one before.
 func (t *table) gather(ctx context.Context) {
 	rows := t.frame.Row
-	if len(rows) == t.frame.InputRows && slices.IsSorted(rows) {
+	unsorted := func(from, to int) bool { return !slices.IsSorted(rows[max(0, from-1):to]) }
+	if len(rows) == t.frame.InputRows && !parallel.Any(len(rows), chunkRows, unsorted) {
 		return
 	}
 	var spareCodes []int32
@@ -209,14 +209,10 @@ func forChunks(ctx context.Context, rows int, do func(from, to int)) {
 }
 
 // allFinite reports whether no value is infinite or NaN.
-func allFinite(values []float64) bool {
-	var found atomic.Bool
-	parallel.Ranges(len(values), chunkRows, func(from, to int) {
-		if slices.ContainsFunc(values[from:to], isNotFinite) {
-			found.Store(true)
-		}
-	})
-	return !found.Load()
+func allFinite(values []float64) bool { return !anyValue(values, isNotFinite) }
+
+func anyValue(values []float64, holds func(float64) bool) bool {
+	return parallel.Any(len(values), chunkRows, func(from, to int) bool { return slices.ContainsFunc(values[from:to], holds) })
 }
 
 // isNotFinite relies on ∞ − ∞ and NaN − NaN being NaN, which takes one comparison.

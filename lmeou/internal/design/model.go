@@ -62,7 +62,7 @@ func (e *evaluator) time(p *plan) ([]float64, error) {
 	}
 	time, err := e.numericVariable(p.Time, "the time of the process")
 	// Only ou is stationary. The others start at time 0.
-	if err != nil || p.Process == "ou" || !slices.ContainsFunc(time, func(t float64) bool { return t < 0 }) {
+	if err != nil || p.Process == "ou" || !anyValue(time, func(t float64) bool { return t < 0 }) {
 		return time, err
 	}
 	i := firstRow(e.frame.Row, func(i int) bool { return time[i] < 0 })

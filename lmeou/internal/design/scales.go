@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/lmeou/lmeou/lmeou/internal/parallel"
 )
 
 // The variance of a variance has the fourth power of the response over that of a random effect's
@@ -18,7 +18,8 @@ const (
 // CheckSizes refuses columns so large or small that the results would overflow in the data's units.
 func (s *Spec) CheckSizes(d *Data) error {
 	check := func(name string, values []float64, exponent int) error {
-		size := largest(values)
+		low, high := valueRange(values)
+		size := max(-low, high)
 		if size == 0 || size >= math.Pow10(-exponent) && size <= math.Pow10(exponent) {
 			return nil
 		}
@@ -45,7 +46,7 @@ func (s *Spec) LateStart(d *Data) string {
 	if s.Process == "ou" || len(d.Time) == 0 {
 		return ""
 	}
-	if first, last := floats.Min(d.Time), floats.Max(d.Time); first == last || first <= spans*(last-first) {
+	if first, last := valueRange(d.Time); first == last || first <= spans*(last-first) {
 		return ""
 	}
 	return fmt.Sprintf("the %s process starts where %s is 0, which is long before every visit: "+
@@ -68,13 +69,14 @@ func (s *Spec) originNotes(d *Data) (notes []string) {
 	return notes
 }
 
-// largest is the greatest absolute value. gonum's norm takes ten times as long.
-func largest(values []float64) float64 {
-	most := 0.0
-	for _, v := range values {
-		if size := math.Abs(v); size > most {
-			most = size
-		}
+// valueRange returns the least and greatest of finite values, or zeros if there are none.
+func valueRange(values []float64) (low, high float64) {
+	ends := slices.Concat(parallel.Map(len(values), chunkRows, func(from, to int) []float64 {
+		_, low, high := meanAndRange(values[from:to])
+		return []float64{low, high}
+	})...)
+	if len(ends) == 0 {
+		return 0, 0
 	}
-	return most
+	return slices.Min(ends), slices.Max(ends)
 }

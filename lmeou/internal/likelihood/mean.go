@@ -1,35 +1,24 @@
 package likelihood
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lmeou/lmeou/lmeou/internal/linalg"
+	"github.com/lmeou/lmeou/lmeou/internal/parallel"
 )
 
 // A pass orders its columns as: the varying columns of X, the residual, any others that it puts in
 // the panel, the constant columns of X, and any others that lie in the span of Q. Those in that
 // span need no whitening, and their products come from coordinates alone.
 
-// IsConstant reports whether a column does not change within any subject.
-func (d Data) IsConstant(column []float64) bool {
-	for i := range d.Subjects() {
-		own := column[d.Start[i]:d.Start[i+1]]
-		for _, v := range own {
-			if v != own[0] {
-				return false
-			}
-		}
-	}
-	return true
-}
-
 // sortColumns finds the columns of X that are, in each subject, a multiple of a random intercept.
 func (e *Engine) sortColumns() {
 	d := e.Data
-	intercept := len(d.Z) > 0 && d.IsConstant(d.Z[0])
-	for i := 0; intercept && i < d.Subjects(); i++ {
-		intercept = d.Z[0][d.Start[i]] != 0
-	}
+	intercept := len(d.Z) > 0 && d.IsConstant(d.Z[0]) && !parallel.Any(d.Subjects(), SubjectsAtOnce, func(from, to int) bool {
+		return slices.ContainsFunc(d.Start[from:to], func(row int) bool { return d.Z[0][row] == 0 })
+	})
 	for j, x := range d.X {
 		if intercept && d.IsConstant(x) {
 			e.constant = append(e.constant, j)

@@ -41,3 +41,21 @@ func Run(workers, tasks int, do func(worker, task int)) {
 func Ranges(n, size int, do func(from, to int)) {
 	For((n+size-1)/size, func(task int) { do(task*size, min(n, (task+1)*size)) })
 }
+
+// Map returns what do gives for each of the [Ranges], in their order.
+func Map[T any](n, size int, do func(from, to int) T) []T {
+	results := make([]T, (n+size-1)/size)
+	Ranges(n, size, func(from, to int) { results[from/size] = do(from, to) })
+	return results
+}
+
+// Any reports whether holds is true of one of the [Ranges]. It skips the rest once one is found.
+func Any(n, size int, holds func(from, to int) bool) bool {
+	var found atomic.Bool
+	Ranges(n, size, func(from, to int) {
+		if !found.Load() && holds(from, to) {
+			found.Store(true)
+		}
+	})
+	return found.Load()
+}
