@@ -54,8 +54,10 @@ func Summarise(ctx context.Context, e *estimate.Estimate) (*Summary, error) {
 	}
 	paper, empirical := likelihoodMeats(sums, len(e.Beta))
 	meat, repaired := w.positive(paper, empirical)
-	s.Penalty = floats.Dot(w.bread.Data, meat.Data)
-	s.Gaussian = w.toUser.Sandwich(w.bread)
+	for j := range meat.Rows {
+		s.Penalty += meat.At(j, j)
+	}
+	s.Gaussian = w.covariance(linalg.Identity(meat.Rows))
 	if e.Method == estimate.LeastSquares {
 		return s, s.forLeastSquares(ctx, e, sums.Gram)
 	}
@@ -94,42 +96,39 @@ func (s *Summary) forLeastSquares(ctx context.Context, e *estimate.Estimate, gra
 	return nil
 }
 
-// sandwich holds the bread Γ⁻¹ over β and the free directions of θ.
+// sandwich holds coordinates for β and the free directions of θ in which Γ is the identity.
+// With almost no measurement error some variances are too small to survive a product with Γ⁻¹ itself.
 type sandwich struct {
 	fixed  int
-	bread  linalg.Matrix
-	free   linalg.Matrix // from the working parameters to the free ones
-	toUser linalg.Matrix // from the free parameters to the user's
+	free   linalg.Matrix // from the working parameters' scores to those of the coordinates
+	toUser linalg.Matrix // from the coordinates to the user's parameters
 }
 
 // newSandwich takes Γ's block for θ to be weight·information.
 func (s *Summary) newSandwich(e *estimate.Estimate, gram, information linalg.Matrix, weight float64) (sandwich, error) {
 	fixed := linalg.Span(0, len(e.Beta))
-	ofBeta, ok := gram.Select(fixed, fixed).Inverse(0)
+	ofBeta, ok := gram.Select(fixed, fixed).InverseRoot(0)
 	if !ok {
 		return sandwich{}, errors.New("the fixed effects have no standard errors, as their weighted columns are dependent")
 	}
 	free := e.FreeDirections(true)
-	ofTheta, ok := free.Sandwich(information).Inverse(singular)
+	ofTheta, ok := free.Sandwich(information).InverseRoot(singular)
 	if s.FlatShape = !ok; !ok {
 		free = e.FreeDirections(false)
-		ofTheta, ok = free.Sandwich(information).Inverse(singular)
+		ofTheta, ok = free.Sandwich(information).InverseRoot(singular)
 	}
 	if s.FlatTheta = !ok; !ok {
 		free = linalg.New(0, len(e.Theta))
 	}
-	floats.Scale(1/weight, ofTheta.Data)
+	floats.Scale(1/math.Sqrt(weight), ofTheta.Data)
 	return sandwich{
 		fixed:  len(fixed),
-		bread:  linalg.BlockDiagonal(ofBeta, ofTheta),
-		free:   linalg.BlockDiagonal(linalg.Identity(len(fixed)), free),
-		toUser: linalg.BlockDiagonal(e.BetaMap, e.UserDirections(free).T()),
+		free:   linalg.BlockDiagonal(ofBeta, ofTheta.Mul(free)),
+		toUser: linalg.BlockDiagonal(e.BetaMap.Mul(ofBeta.T()), ofTheta.Mul(e.UserDirections(free)).T()),
 	}, nil
 }
 
-func (w sandwich) covariance(meat linalg.Matrix) linalg.Matrix {
-	return w.toUser.Sandwich(w.bread.Sandwich(meat))
-}
+func (w sandwich) covariance(meat linalg.Matrix) linalg.Matrix { return w.toUser.Sandwich(meat) }
 
 // positive returns the meat over the free parameters. If it is not positive semidefinite, it takes
 // the block for θ from the fallback, and if that is not enough, drops the block between β and θ.

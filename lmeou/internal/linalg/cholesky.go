@@ -52,12 +52,11 @@ func (m Matrix) InverseLower() Matrix {
 	return inverse
 }
 
-// Inverse returns the inverse of a symmetric m. It fails as [Matrix.Cholesky] does.
-func (m Matrix) Inverse(tolerance float64) (Matrix, bool) {
+// InverseRoot returns R with RᵀR the inverse of a symmetric m. It fails as [Matrix.Cholesky] does.
+func (m Matrix) InverseRoot(tolerance float64) (Matrix, bool) {
 	factor := m.Clone()
 	if !factor.Cholesky(tolerance) {
 		return Matrix{}, false
 	}
-	half := factor.InverseLower()
-	return half.T().Mul(half), true
+	return factor.InverseLower(), true
 }

@@ -34,7 +34,8 @@ func TestFactorisationsMatchGonum(t *testing.T) {
 		product.Mul(mat.NewDense(n, n+2, root.Data), mat.NewDense(n, n+2, root.Data).T())
 		same(t, "product", m.Data, product.RawMatrix().Data)
 
-		got, ok := m.Inverse(0)
+		root, ok := m.InverseRoot(0)
+		got := root.T().Mul(root)
 		if err := inverse.Inverse(&product); err != nil || !ok {
 			t.Fatalf("no inverse: %v", err)
 		}
