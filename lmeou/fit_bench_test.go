@@ -1,6 +1,8 @@
 package lmeou_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os/exec"
 	"path/filepath"
@@ -10,6 +12,7 @@ import (
 	"time"
 
 	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lmeou/lmeou/datasets"
 	"github.com/lmeou/lmeou/lmeou"
@@ -20,7 +23,12 @@ const paperIOU = "y ~ t + g + (1 | id) + iou(t | id)"
 
 // cost is the median time from a dataframe to the table with standard errors, and the bytes
 // allocated on the way, which bound the memory in use.
-type cost struct{ seconds, bytes, logLik float64 }
+type cost struct {
+	seconds, bytes, logLik float64
+	numbers                []float64 // the estimates and their standard errors
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 func costOf(b *testing.B, df dataframe.DataFrame, formula string, repeats int) cost {
 	b.Helper()
@@ -32,12 +40,12 @@ func costOf(b *testing.B, df dataframe.DataFrame, formula string, repeats int) c
 	for i := range seconds {
 		began := time.Now()
 		result := fit(b, df, formula, lmeou.Quiet)
-		result.Tidy()
+		tidy := result.Tidy()
 		seconds[i], c.logLik = time.Since(began).Seconds(), result.LogLik()
+		c.numbers = append(tidy.Col("estimate").Float(), tidy.Col("std_error").Float()...)
 	}
 	runtime.ReadMemStats(&after)
-	slices.Sort(seconds)
-	c.seconds, c.bytes = seconds[repeats/2], float64(after.TotalAlloc-before.TotalAlloc)/float64(repeats)
+	c.seconds, c.bytes = median(seconds), float64(after.TotalAlloc-before.TotalAlloc)/float64(repeats)
 	return c
 }
 
@@ -102,17 +110,49 @@ func BenchmarkGrowth(b *testing.B) {
 	}
 }
 
-// BenchmarkMillion fits a million subjects with ten visits each, on one core and on two.
+// BenchmarkMillion fits a million subjects with ten visits each.
 func BenchmarkMillion(b *testing.B) {
 	df := irregular(1e6, 10)
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	one := costOf(b, df, paperIOU, 1)
-	runtime.GOMAXPROCS(2)
-	two := costOf(b, df, paperIOU, 1)
-	if one.logLik != two.logLik {
-		b.Errorf("log-likelihood = %v on one core and %v on two", one.logLik, two.logLik)
+	b.Run("cores", func(b *testing.B) { compareCores(b, df) })
+	b.Run("cancel", func(b *testing.B) { cancelThroughout(b, df) })
+}
+
+// compareCores takes turns between one core and two, so that a drift in the machine's speed falls on both.
+func compareCores(b *testing.B, df dataframe.DataFrame) {
+	const pairs = 7
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	var ratios, seconds []float64
+	var two cost
+	for range pairs {
+		runtime.GOMAXPROCS(1)
+		one := costOf(b, df, paperIOU, 1)
+		runtime.GOMAXPROCS(2)
+		if two = costOf(b, df, paperIOU, 1); !floats.Same(one.numbers, two.numbers) {
+			b.Errorf("one core gives %v, and two %v", one.numbers, two.numbers)
+		}
+		ratios, seconds = append(ratios, one.seconds/two.seconds), append(seconds, two.seconds)
 	}
-	b.ReportMetric(1e9*two.seconds, "ns/op")
-	b.ReportMetric(one.seconds/two.seconds, "two-cores-faster")
+	b.Logf("two cores were faster by %.2f", ratios)
+	b.ReportMetric(1e9*median(seconds), "ns/op")
+	b.ReportMetric(median(ratios), "two-cores-faster")
 	b.ReportMetric(two.bytes/1e9, "GB-allocated")
+}
+
+// cancelThroughout ends a fit's context ever later, and reports the longest wait for Fit to return.
+func cancelThroughout(b *testing.B, df dataframe.DataFrame) {
+	var longest time.Duration
+	for after := 10 * time.Millisecond; ; after += after / 2 {
+		ctx, cancel := context.WithTimeout(b.Context(), after)
+		began := time.Now()
+		_, err := lmeou.Fit(df, paperIOU, lmeou.Quiet, lmeou.Context(ctx))
+		took := time.Since(began)
+		if cancel(); err == nil {
+			b.ReportMetric(float64(longest), "ns/op")
+			b.ReportMetric(100*longest.Seconds()/took.Seconds(), "%-of-a-fit")
+			return
+		} else if !errors.Is(err, context.DeadlineExceeded) {
+			b.Fatal(err)
+		}
+		longest = max(longest, took-after)
+	}
 }

@@ -37,7 +37,10 @@ plotting.Coefficients(fit).Display()
 fmt.Println("after")`, checkDisplays},
 	{"a forecast ends on Done", "%%\nexplore.Forecast(fit)", checkForecast},
 	{"λ ends on an interrupt", "%%\nexplore.Lambda(fit, explore.Start(100))", checkLambda},
-	{"long work shows progress and can be interrupted", "%%\nfit.Bootstrap(lmeou.Replicates(100000))", checkProgress},
+	{"a bootstrap shows progress and can be interrupted", "%%\nfit.Bootstrap(lmeou.Replicates(100000))", checkProgress("of 100,000")},
+	{"a long fit shows progress and can be interrupted", `%%
+long := simulate.MustData(simulate.PaperModel(), simulate.RandomTimes(2000, "t", 300, 300, 20).Binary("g", 0.5), 1)
+lmeou.MustFit(long, "y ~ t + (1 | id) + fbm(t | id)")`, checkProgress("Fitting: ")},
 	{"a closed page ends an explorer", "%%\nexplore.Forecast(fit)\nos.WriteFile(\"ended\", nil, 0o644)", checkClosedPage},
 }
 
@@ -119,13 +122,15 @@ func checkEnded(t *testing.T, c cell, figure string) {
 	}
 }
 
-func checkProgress(t *testing.T, _ *lab, c cell) {
-	c.element(t, c.selector+"progress")
-	c.awaitText(t, ".jp-OutputArea", "of 100,000")
-	c.interrupt(t)
-	c.awaitEnd(t)
-	c.awaitText(t, ".jp-OutputArea", "interrupt")
-	c.photograph(t, "interrupted")
+func checkProgress(shown string) func(*testing.T, *lab, cell) {
+	return func(t *testing.T, _ *lab, c cell) {
+		c.element(t, c.selector+"progress")
+		c.awaitText(t, ".jp-OutputArea", shown)
+		c.interrupt(t)
+		c.awaitEnd(t)
+		c.awaitText(t, ".jp-OutputArea", "interrupt")
+		c.photograph(t, "interrupted")
+	}
 }
 
 func checkClosedPage(t *testing.T, l *lab, c cell) {
