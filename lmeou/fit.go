@@ -20,7 +20,7 @@ import (
 var (
 	// ErrNotIdentified says that the design cannot tell some parameters apart.
 	ErrNotIdentified = estimate.ErrNotIdentified
-	// ErrUnbounded says that the likelihood grows without bound, and has no peak.
+	// ErrUnbounded says that the model fits so many rows exactly that the likelihood has no peak.
 	ErrUnbounded = estimate.ErrUnbounded
 	// ErrNoConvergence says that the search failed.
 	ErrNoConvergence = estimate.ErrNoConvergence
@@ -39,7 +39,9 @@ func Fit(df dataframe.DataFrame, formula string, opts ...Option) (*Result, error
 	}
 	defer s.reporter("Fitting", 0).Stop()
 	spec, data, err := design.Build(s.ctx, df, formula, design.Options{KeepAliased: s.mean != nil})
-	if err != nil {
+	if _, aliased := errors.AsType[design.AliasedEffectError](err); aliased {
+		return nil, fmt.Errorf("%w: %w", ErrNotIdentified, err)
+	} else if err != nil {
 		return nil, err
 	}
 	if err := spec.CheckSizes(data); err != nil {

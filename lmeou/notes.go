@@ -35,7 +35,8 @@ func (r *Result) Notes() []string {
 		notes = append(notes, "The log-likelihood is −∞, and there are no subjects' own curves, as "+errNoLikelihood.Error()+".")
 	}
 	if status.Has(Unbounded) {
-		notes = append(notes, "This is the highest peak of the likelihood, but elsewhere "+unboundedCause+".")
+		notes = append(notes, "The likelihood has no maximum: "+unboundedCause+
+			". This is the highest peak found, in this model or a simpler one within it.")
 	}
 	switch {
 	case s.FlatTheta:

@@ -32,7 +32,8 @@ const (
 	NoMeasurementError
 	// IndefiniteEffects is a Ψ, given to [At], that is not a covariance matrix.
 	IndefiniteEffects
-	// Unbounded is the highest peak of a likelihood that elsewhere grows without bound.
+	// Unbounded is a likelihood that somewhere grows without bound. The fit is the highest peak
+	// of the model, or of one nested in it.
 	Unbounded
 )
 

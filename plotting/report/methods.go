@@ -224,7 +224,7 @@ func (m methods) boundaries() (sentences []string) {
 		sentences = append(sentences, "The values for the random effects did not form a covariance matrix, although each subject's own covariance was valid.")
 	}
 	if status.Has(lmeou.Unbounded) {
-		sentences = append(sentences, "The likelihood was unbounded, and the estimates are those of the highest local maximum found.")
+		sentences = append(sentences, "The likelihood was unbounded, and the estimates are those of the highest local maximum found in the model or one nested in it.")
 	}
 	return sentences
 }

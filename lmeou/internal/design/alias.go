@@ -28,6 +28,14 @@ func (m *model) dropAliased(ctx context.Context) (err error) {
 	return nil
 }
 
+// AliasedEffectError is the name of a random effect whose column adds nothing to the others of its bar.
+type AliasedEffectError string
+
+func (name AliasedEffectError) Error() string {
+	return "the random effect " + string(name) + " is aliased (zero, or a combination of the others in its bar), " +
+		"so its variance cannot be estimated; leave it out"
+}
+
 // checkRandomRank refuses a block of random effects whose covariance no data could determine.
 func (m *model) checkRandomRank(ctx context.Context) error {
 	from := 0
@@ -37,8 +45,7 @@ func (m *model) checkRandomRank(ctx context.Context) error {
 			return err
 		}
 		if aliased != nil {
-			return fmt.Errorf("the random effect %s is aliased (zero, or a combination of the others in its bar), "+
-				"so its variance cannot be estimated; leave it out", m.random[from+aliased[0]].name)
+			return AliasedEffectError(m.random[from+aliased[0]].name)
 		}
 		from += size
 	}

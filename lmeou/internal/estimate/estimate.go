@@ -9,6 +9,7 @@ import (
 
 	"github.com/lmeou/lmeou/lmeou/internal/likelihood"
 	"github.com/lmeou/lmeou/lmeou/internal/linalg"
+	"github.com/lmeou/lmeou/lmeou/internal/parallel"
 )
 
 // Method is an estimator.
@@ -40,8 +41,12 @@ type Estimate struct {
 	FirstStage, UserFirstStage []float64
 	// Ranks has the rank of each block of Ψ, or −1 for one that is indefinite.
 	Ranks []int
-	// RanAway says that the likelihood also grows without bound toward some singular Σ.
+	// RanAway says that the likelihood grows without bound toward some singular Σ. The estimate
+	// is then the highest peak of the model, or of one nested in it.
 	RanAway bool
+
+	// value is the criterion at the peak.
+	value float64
 }
 
 // Solve returns the estimate by a method.
@@ -49,60 +54,75 @@ func (p *Problem) Solve(ctx context.Context, method Method) (*Estimate, error) {
 	if err := p.checkHeldEntries(); err != nil {
 		return nil, err
 	}
-	s := p.newSearcher(p.Engine, method)
-	s.chooseGrid()
-	if err := p.identify(ctx, s); err != nil {
-		return nil, err
-	}
-	beta := p.leastSquaresBeta()
-	peak, ranAway, err := p.maximise(ctx, s, method, beta)
+	f := &family{method: method, beta: p.leastSquaresBeta(), solved: map[string]*Estimate{}}
+	e, err := p.maximise(ctx, f)
 	if err != nil {
 		return nil, err
 	}
-	e := &Estimate{Problem: p, Method: method, Beta: peak.beta, Theta: peak.theta, RanAway: ranAway}
-	e.Ranks = ranks(p.Layout.Model, e.Theta)
 	if method == Stepwise || method == LeastSquares {
-		e.FirstStage, e.UserFirstStage = beta, p.userBeta(beta)
-		if e.Beta, err = p.weightedBeta(ctx, e.Weights(), beta); err != nil {
+		e.FirstStage, e.UserFirstStage = f.beta, p.userBeta(f.beta)
+		if e.Beta, err = p.weightedBeta(ctx, e.Weights(), f.beta); err != nil {
 			return nil, err
 		}
 	}
-	e.UserBeta, e.UserTheta = p.userBeta(e.Beta), p.ThetaMap.MulVec(e.Theta)
+	e.UserBeta = p.userBeta(e.Beta)
 	for j, value := range p.held.Theta {
 		e.UserTheta[j] = value
 	}
 	return e, nil
 }
 
-func (p *Problem) maximise(ctx context.Context, s *searcher, method Method, beta []float64) (peak point, ranAway bool, err error) {
+// maximise returns the peak of the criterion, before any later stage of the estimator.
+func (p *Problem) maximise(ctx context.Context, f *family) (*Estimate, error) {
+	s := p.newSearcher(p.Engine, f.method)
+	s.chooseGrid()
+	if err := p.identify(ctx, s); err != nil {
+		return nil, err
+	}
 	var augmented *lagrangian
 	if entries := p.heldEntries(); len(entries) > 0 {
 		augmented = newLagrangian(s.criterion, entries, p.Engine.Data.Subjects())
 		s.criterion, s.rescales = augmented, false
 	}
-	v, err := p.survey(ctx, s, method, beta)
+	v, err := p.survey(ctx, s, f.method, f.beta)
 	if err == nil {
-		err = s.probeNoise(ctx, v)
+		err = p.probeSlightNoise(ctx, f.method, s, v)
 	}
 	if err != nil {
-		return point{}, false, err
+		return nil, err
 	}
 	c, err := s.finish(ctx, v)
-	if err == nil && augmented != nil {
+	switch {
+	case err == nil && augmented != nil:
 		c, err = augmented.tighten(ctx, c)
+	case v.ranAway() && !p.holdsCovariance() && s.spikesAreChance(ctx, v):
+		return f.bestWithNested(ctx, p, s, v)
 	}
 	if err != nil {
-		return point{}, false, err
+		return nil, err
 	}
-	return c.at, v.ranAway, nil
+	return p.estimateAt(f.method, c.at, v.ranAway()), nil
+}
+
+func (p *Problem) estimateAt(method Method, peak point, ranAway bool) *Estimate {
+	return &Estimate{
+		Problem: p, Method: method, Beta: peak.beta, Theta: peak.theta, UserTheta: p.ThetaMap.MulVec(peak.theta),
+		Ranks: ranks(p.Layout.Model, peak.theta), RanAway: ranAway, value: peak.value,
+	}
 }
 
 // leastSquaresBeta is zero but for the rounding of the rescaling, which it takes out.
 func (p *Problem) leastSquaresBeta() []float64 {
 	data := p.Engine.Data
 	beta := make([]float64, len(data.X))
-	for j, x := range data.X {
-		beta[j] = floats.Dot(x, data.Y) / float64(data.Rows())
+	for _, part := range parallel.Map(data.Rows(), rowsAtOnce, func(from, to int) []float64 {
+		products := make([]float64, len(beta))
+		for j, x := range data.X {
+			products[j] = floats.Dot(x[from:to], data.Y[from:to]) / float64(data.Rows())
+		}
+		return products
+	}) {
+		floats.Add(beta, part)
 	}
 	return beta
 }

@@ -37,6 +37,8 @@ func ShapeGrid(data likelihood.Data, model likelihood.Model) []float64 {
 	return model.Process.(process.Shaped).Grid(spacing(data, model), 1.5)
 }
 
+func (p *Problem) holdsCovariance() bool { return len(p.held.Theta) > 0 || p.held.Scale != nil }
+
 // sizeIsFree reports whether all variances may be multiplied by one factor.
 func (p *Problem) sizeIsFree() bool {
 	for j, value := range p.held.Theta {

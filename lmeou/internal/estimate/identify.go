@@ -79,7 +79,10 @@ func (s *searcher) ordinaryShapes() []float64 {
 // flatDirection returns a free direction in which Σ does not change, with each element scaled
 // by its parameter's own effect on Σ, or nil if there is none.
 func (p *Problem) flatDirection(ctx context.Context, engine *likelihood.Engine, theta []float64) ([]float64, error) {
-	const dependent = 1e-11
+	dependent := 1e-11
+	if p.Engine.Data.Rows() <= fewRows {
+		dependent = 1e-13 // short sums carry less rounding
+	}
 	sums, err := engine.Moments(ctx, engine.Model.Covariance(theta), make([]float64, len(engine.Data.X)))
 	if err != nil {
 		return nil, err

@@ -20,6 +20,8 @@ import (
 	"github.com/lmeou/lmeou/lmeou/internal/parameter"
 )
 
+const rowsAtOnce = 1 << 15
+
 // ErrExactFit says that the mean leaves no residual.
 var ErrExactFit = errors.New("the fixed effects fit the response exactly, so there is no variance to estimate")
 
@@ -36,6 +38,8 @@ type Problem struct {
 	responseUnit, logDetX float64
 
 	held parameter.Held
+	// userZ is kept for the problems nested in this one.
+	userZ [][]float64
 	// groups are the blocks of Ψ without the effects whose variance is held at 0.
 	groups [][]int
 	// effectAxes has, as rows, the user's random effects in terms of the working ones.
@@ -46,12 +50,12 @@ type Problem struct {
 
 // NewProblem rescales the data. The columns of X that are not held must be independent.
 func NewProblem(ctx context.Context, data likelihood.Data, offset []float64, layout parameter.Layout, held parameter.Held) (*Problem, error) {
-	p := &Problem{Layout: layout, held: held}
+	p := &Problem{Layout: layout, held: held, userZ: data.Z}
 	working := likelihood.Data{Start: data.Start, Time: data.Time}
 	if err := p.rescaleMean(ctx, &working, data, offset); err != nil {
 		return nil, err
 	}
-	if err := p.rescaleEffects(&working, data.Z); err != nil {
+	if err := p.rescaleEffects(&working); err != nil {
 		return nil, err
 	}
 	p.Engine = likelihood.New(working, layout.Model)
@@ -97,7 +101,7 @@ func (p *Problem) rescaleMean(ctx context.Context, working *likelihood.Data, dat
 	leastSquares := ofY[:size]
 	lower.SolveLowerT(leastSquares)
 	working.Y = combine(append(x[:size:size], y), append(floats.ScaleTo(make([]float64, size), -1, leastSquares), 1))
-	floats.Scale(1/p.responseUnit, working.Y)
+	parallel.Ranges(len(y), rowsAtOnce, func(from, to int) { floats.Scale(1/p.responseUnit, working.Y[from:to]) })
 
 	floats.Scale(1/math.Sqrt(n), lower.Data)
 	mix := lower.InverseLower()
@@ -119,7 +123,6 @@ func (p *Problem) rescaleMean(ctx context.Context, working *likelihood.Data, dat
 
 // combine returns Σ weights[j]·columns[j]. It shares a lone column whose weight is 1.
 func combine(columns [][]float64, weights []float64) []float64 {
-	const rowsAtOnce = 1 << 15
 	if len(columns) == 1 && weights[0] == 1 {
 		return columns[0]
 	}
@@ -132,9 +135,9 @@ func combine(columns [][]float64, weights []float64) []float64 {
 	return sum
 }
 
-func (p *Problem) rescaleEffects(working *likelihood.Data, z [][]float64) error {
+func (p *Problem) rescaleEffects(working *likelihood.Data) error {
 	const dependent = 1e-9
-	model := p.Layout.Model
+	model, z := p.Layout.Model, p.userZ
 	forward, backward := linalg.Identity(len(z)), linalg.Identity(len(z))
 	working.Z = slices.Clone(z)
 	p.groups = freeGroups(model, p.held)

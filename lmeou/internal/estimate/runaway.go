@@ -1,5 +1,11 @@
 package estimate
 
+import (
+	"context"
+
+	"github.com/lmeou/lmeou/lmeou/internal/linalg"
+)
+
 // A likelihood grows without bound where Σ is singular in a direction that has no residual.
 // These tests tell a climb toward such a point from one on data that merely have little noise.
 
@@ -23,4 +29,21 @@ func (c *climb) onSpike(ratio float64) bool {
 		}
 	}
 	return variance*precision > ratio*max(1, float64(c.engine.Data.Subjects())/100)
+}
+
+// spikesAreChance reports whether no spike fits more rows exactly than β and Ψ could in any data.
+// More than that show a fault of the data, such as a response that is 0 at every baseline.
+func (s *searcher) spikesAreChance(ctx context.Context, v *survey) bool {
+	model := s.whole.model
+	most := float64(len(s.engine.Data.X) + len(model.Pairs))
+	for _, spike := range v.spikes {
+		// With an error of variance δ, δ·tr(Σ⁻¹) counts the directions whose own variance is far below δ.
+		c := model.Covariance(spike.theta)
+		c.Noise += 10 * most / spike.precisions[model.Noise]
+		sums, err := s.engine.Derivatives(ctx, c, spike.beta, linalg.Matrix{})
+		if err == nil && c.Noise*sums.Traces[model.Noise] > most {
+			return false
+		}
+	}
+	return true
 }

@@ -74,7 +74,7 @@ func (p *Problem) survey(ctx context.Context, s *searcher, method Method, beta [
 	if err != nil {
 		return nil, err
 	}
-	if pilot.best() != nil && !pilot.ranAway {
+	if pilot.best() != nil && !pilot.ranAway() {
 		if v, err := s.refine(ctx, pilot, beta); err != nil || v != nil {
 			return v, err
 		}
@@ -86,7 +86,7 @@ func (p *Problem) survey(ctx context.Context, s *searcher, method Method, beta [
 func (s *searcher) finish(ctx context.Context, v *survey) (*climb, error) {
 	for {
 		best := v.best()
-		if best == nil && v.ranAway {
+		if best == nil && v.ranAway() {
 			return nil, ErrUnbounded
 		} else if best == nil {
 			return nil, likelihood.ErrNotPositive
@@ -105,7 +105,7 @@ func (s *searcher) finish(ctx context.Context, v *survey) (*climb, error) {
 		if err := c.run(ctx, tolerance, math.Inf(-1)); err != nil {
 			return nil, err
 		}
-		v.ranAway = v.ranAway || c.outcome == runaway
+		v.noteSpike(c)
 	}
 }
 

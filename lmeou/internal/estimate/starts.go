@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/lmeou/lmeou/lmeou/internal/likelihood"
 	"github.com/lmeou/lmeou/lmeou/internal/linalg"
@@ -112,28 +111,4 @@ func (s *searcher) tryNested(ctx context.Context, v *survey, rng *rand.Rand, bet
 		return err
 	}
 	return s.tryPeak(ctx, v, simpler.at.theta, simpler.at.beta)
-}
-
-// probeNoise tries other sizes of a measurement error that is slight or absent. Each pair of close
-// visits then pulls it toward a size of its own, so it may have several peaks.
-func (s *searcher) probeNoise(ctx context.Context, v *survey) error {
-	const slight = 20 // rows' worth of variance that is error
-	best, model := v.best(), s.whole.model
-	if best == nil || !s.isLikelihood || model.Process == nil || s.whole.noise.pinned() {
-		return nil
-	}
-	noise, precision := best.at.theta[model.Noise], best.at.precisions[model.Noise]
-	if noise*precision > min(slight, float64(s.engine.Data.Rows())/4) {
-		return nil
-	}
-	for _, size := range []float64{0, 0.4, 4, 40, 400, 4000} {
-		theta := slices.Clone(best.at.theta)
-		if theta[model.Noise] = size / precision; theta[model.Noise] == noise || theta[model.Noise] > 1 {
-			continue
-		}
-		if err := s.tryPeak(ctx, v, theta, best.at.beta); err != nil {
-			return err
-		}
-	}
-	return nil
 }

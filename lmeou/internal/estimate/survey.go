@@ -41,8 +41,18 @@ type survey struct {
 	sites     []*climb
 	noProcess *climb
 	peaks     []*climb
-	ranAway   bool
+	// spikes are the points at which climbs ran away.
+	spikes []point
 }
+
+// noteSpike remembers a climb that has run away.
+func (v *survey) noteSpike(c *climb) {
+	if c.outcome == runaway {
+		v.spikes = append(v.spikes, c.at)
+	}
+}
+
+func (v *survey) ranAway() bool { return len(v.spikes) > 0 }
 
 func (v *survey) all() []*climb {
 	all := slices.Concat(v.peaks, v.sites, []*climb{v.noProcess})
@@ -79,7 +89,7 @@ func (s *searcher) try(ctx context.Context, v *survey, slot **climb, within spac
 	if err := c.run(ctx, tolerance, v.best().reach()); err != nil {
 		return err
 	}
-	if v.ranAway = v.ranAway || c.outcome == runaway; c.reach() > (*slot).reach() {
+	if v.noteSpike(c); c.reach() > (*slot).reach() {
 		*slot = c
 	}
 	return nil
@@ -182,7 +192,7 @@ func (v *survey) settle(ctx context.Context) error {
 		if err := site.run(ctx, coarse, v.best().reach()); err != nil {
 			return err
 		}
-		v.ranAway = v.ranAway || site.outcome == runaway
+		v.noteSpike(site)
 	}
 	return nil
 }
@@ -217,7 +227,8 @@ func (s *searcher) climbPeaks(ctx context.Context, v *survey) error {
 			return err
 		}
 		if c.steps > 0 || c.reach() > v.sites[i].reach()+tie {
-			v.peaks, v.ranAway = append(v.peaks, &c), v.ranAway || c.outcome == runaway
+			v.peaks = append(v.peaks, &c)
+			v.noteSpike(&c)
 		}
 	}
 	return nil

@@ -5,7 +5,7 @@ import "math"
 // FBM is fractional Brownian motion. Its shape is the Hurst exponent.
 type FBM struct{}
 
-var _ Shaped = FBM{}
+var _ AroundBM = FBM{}
 
 // Name implements [Process].
 func (FBM) Name() string { return "fbm" }
@@ -18,6 +18,9 @@ func (FBM) Stationary() bool { return false }
 
 // Ends implements [Shaped].
 func (FBM) Ends() [2]Limit { return [2]Limit{Uncorrelated, RandomSlope} }
+
+// AsBM implements [AroundBM].
+func (FBM) AsBM() (scale, shape float64) { return 1, 0.5 }
 
 // Shape implements [Shaped].
 func (FBM) Shape(hurst, _ float64) float64 { return hurst }

@@ -8,7 +8,7 @@ type IOU struct{ rated }
 
 var _ interface {
 	Markov
-	Shaped
+	AroundBM
 } = IOU{}
 
 // seriesBelow is the value of λ·gap under which closed forms cancel.
@@ -25,6 +25,9 @@ func (IOU) Stationary() bool { return false }
 
 // Ends implements [Shaped].
 func (IOU) Ends() [2]Limit { return [2]Limit{Brownian, RandomSlope} }
+
+// AsBM implements [AroundBM].
+func (IOU) AsBM() (scale, shape float64) { return 0.5, 0 }
 
 // Grid hurries through fast rates, at which the kernel is already near its limit.
 func (IOU) Grid(times Spacing, density float64) []float64 { return rateGrid(times, density, 1.5) }

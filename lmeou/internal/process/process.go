@@ -45,6 +45,13 @@ type Markov interface {
 	Slope(shape float64) (c float64, ok bool)
 }
 
+// AroundBM is a process that is Brownian motion at one shape.
+type AroundBM interface {
+	Shaped
+	// AsBM returns the scale and shape at which it equals [BM] with unit scale.
+	AsBM() (scale, shape float64)
+}
+
 // Sym is a symmetric matrix over the state.
 type Sym struct{ WW, WU, UU float64 }
 

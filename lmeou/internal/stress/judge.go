@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lmeou/lmeou/lmeou"
 	"github.com/lmeou/lmeou/lmeou/internal/estimate"
@@ -33,9 +34,8 @@ type verdict int
 const (
 	atMaximum verdict = iota
 	aboveReference
+	noReference
 	notIdentified
-	noMaximum
-	outdoneUnbounded
 	short
 	belowNested
 	failed
@@ -44,9 +44,8 @@ const (
 
 var verdictNames = [verdicts]string{
 	"within 0.001 of the slow search", "more than 0.001 above the slow search",
-	"refused as not identified, rightly", "refused as unbounded, and the slow search found no peak either",
-	"named as unbounded, where a nested model or the slow search has a higher peak",
-	"more than 0.001 below the slow search", "below a nested model", "panic, error or NaN",
+	"fitted where every climb of the slow search ran away", "refused as not identified, rightly",
+	"more than 0.001 below the slow search", "below a nested model", "panic, error, NaN or a wrong standard error",
 }
 
 type judgement struct {
@@ -70,53 +69,62 @@ func judge(t *trial, slow func(*reference) summit) (j judgement) {
 		return judgement{verdict: notIdentified}
 	}
 	found := slow(r)
-	peak, theta, ranAway := found.Value, found.Theta, found.RanAway
-	if errors.Is(err, lmeou.ErrUnbounded) && ranAway {
-		if theta != nil {
-			return judgement{verdict: outdoneUnbounded, detail: fmt.Sprintf("refused; the slow search has %.6f at %.3g", peak, theta)}
-		}
-		return judgement{verdict: noMaximum}
-	}
 	if err == nil {
-		err = checkFixedEffects(fit)
+		err = checkFixedEffects(r, fit)
 	}
 	if err != nil {
-		return judgement{verdict: failed, detail: fmt.Sprintf("%.90s; the slow search has %.6f at %.3g", err, peak, theta)}
+		return judgement{verdict: failed, detail: fmt.Sprintf("%.90s; %v", err, found)}
 	}
 	j.status = fit.Status()
 	value, own := score(t, fit)
-	j.detail = fmt.Sprintf("%.6f at %.3g (%v); the slow search has %.6f at %.3g", value, own, j.status, peak, theta)
+	j.detail = fmt.Sprintf("%.6f at %.3g (%v); %v", value, own, j.status, found)
 	switch nested, above := t.betterNested(df, value); {
 	case t.method != estimate.Stepwise && !(math.Abs(value-fit.LogLik()) < nestedShortfall):
 		j.verdict, j.detail = failed, fmt.Sprintf("LogLik is %.6f, but its estimates give %s", fit.LogLik(), j.detail)
-	case j.status.Has(lmeou.Unbounded) && (above || value < peak-shortfall):
-		j.verdict = outdoneUnbounded
 	case above:
 		j.verdict, j.detail = belowNested, nested+" is above "+j.detail
-	case value < peak-shortfall:
+	case found.Theta == nil:
+		j.verdict = noReference
+	case value < found.Value-shortfall:
 		j.verdict = short
-	case value > peak+shortfall:
+	case value > found.Value+shortfall:
 		j.verdict = aboveReference
 	}
 	return j
 }
 
-func checkFixedEffects(fit *lmeou.Result) error {
+// checkFixedEffects also holds the standard errors to (XᵀΣ⁻¹X)⁻¹, computed in the data's own units.
+func checkFixedEffects(r *reference, fit *lmeou.Result) error {
 	tidy := fit.Tidy()
 	for _, column := range []string{"estimate", "std_error", "p_value", "conf_low", "conf_high"} {
 		if slices.ContainsFunc(tidy.Col(column).Float()[:3], math.IsNaN) {
 			return fmt.Errorf("a fixed effect's %s is NaN", column)
 		}
 	}
+	_, factor, ok := r.fixedEffects(r.layout.Model.Covariance(r.thetaOf(fit)))
+	if !ok {
+		return errors.New("XᵀΣ⁻¹X is singular at the estimates")
+	}
+	root := factor.InverseLower().T()
+	for j, got := range tidy.Col("std_error").Float()[:3] {
+		if want := floats.Norm(root.Row(j), 2); !(math.Abs(got/want-1) < 1e-3) {
+			return fmt.Errorf("the standard error of %s is %g, not %g", r.layout.Fixed[j], got, want)
+		}
+	}
 	return nil
 }
 
-// score returns the criterion that the method maximises, at the estimates that the fit reports.
-func score(t *trial, fit *lmeou.Result) (value float64, theta []float64) {
+func (t *trial) thetaOf(fit *lmeou.Result) []float64 {
 	_, theta, err := t.layout.Point(fit.Estimates())
 	if err != nil {
 		panic(err)
 	}
+	return theta
+}
+
+// score returns the criterion that the method maximises, at the estimates that the fit reports.
+func score(t *trial, fit *lmeou.Result) (value float64, theta []float64) {
+	theta = t.thetaOf(fit)
 	return newReference(t).at(theta, nil).value, theta
 }
 

@@ -35,7 +35,7 @@ func main() {
 	flag.Parse()
 	judgements := p.run(os.Stdout)
 	counts := summarise(os.Stdout, judgements)
-	if counts[failed]+counts[belowNested] > 0 || 1000*(counts[short]+counts[outdoneUnbounded]) > len(judgements) {
+	if counts[failed]+counts[belowNested] > 0 || 1000*counts[short] > len(judgements)-counts[notIdentified] {
 		os.Exit(1)
 	}
 }
@@ -46,7 +46,7 @@ func (p plan) run(out io.Writer) []judgement {
 	parallel.For(p.count, func(i int) {
 		t := draw(p.seed, p.first+i)
 		j := judge(&t, func(r *reference) summit { return p.search(r, p.first+i) })
-		if judgements[i] = j; j.verdict >= outdoneUnbounded {
+		if judgements[i] = j; j.verdict >= short {
 			printing.Lock()
 			defer printing.Unlock()
 			fmt.Fprintf(out, "%d: %s: %s\n    %s\n", p.first+i, verdictNames[j.verdict], &t, j.detail)

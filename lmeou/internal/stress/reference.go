@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -159,9 +160,15 @@ func (p *patience) Converged(at *optimize.Location) optimize.Status {
 
 // summit is the highest peak that the slow search found.
 type summit struct {
-	Value   float64
-	Theta   []float64 // nil if there is none
-	RanAway bool      // some climb went toward a singular Σ instead
+	Value float64
+	Theta []float64 // nil if every climb went toward a singular Σ
+}
+
+func (s summit) String() string {
+	if s.Theta == nil {
+		return "the slow search has no peak"
+	}
+	return fmt.Sprintf("the slow search has %.6f at %.3g", s.Value, s.Theta)
 }
 
 // search takes the more starts the fewer the rows, as small data have the more peaks.
@@ -182,9 +189,7 @@ func (r *reference) search() summit {
 			}
 		}
 		e, at := r.climb(append(x, r.ols...), found.Value)
-		if r.nearlySingular(e, at) {
-			found.RanAway = true
-		} else if e.value > found.Value {
+		if !r.nearlySingular(e, at) && e.value > found.Value {
 			found.Value, found.Theta = e.value, at
 		}
 	}
@@ -208,7 +213,7 @@ func (r *reference) nearlySingular(e evaluation, theta []float64) bool {
 func (r *reference) identifiable() bool {
 	model := r.layout.Model
 	c := likelihood.Covariance{Psi: linalg.Identity(model.Effects()), Scale: 1, Shape: 0.3, Noise: 1}
-	squares, err := r.engine.Squares(context.Background(), c, r.ols, nil)
+	squares, err := r.engine.Squares(context.Background(), c, make([]float64, len(r.data.X)), nil)
 	if err != nil {
 		return true
 	}

@@ -9,16 +9,23 @@ func TestHardTrials(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow under the race detector")
 	}
-	for why, index := range map[string]int{
-		"two peaks in λ between grid points": 360,
-		"a tiny Ψ that must turn":            1877,
-		"a spike beside the true peak":       4786,
-		"a narrow peak of a simpler model":   6468,
-		"several peaks in a slight error":    7885,
-		"a second peak with little error":    8545,
+	for why, c := range map[string]struct {
+		seed  uint64
+		index int
+	}{
+		"two peaks in λ between grid points":       {1, 360},
+		"a tiny Ψ that must turn":                  {1, 1877},
+		"a spike beside the true peak":             {1, 4786},
+		"a narrow peak of a simpler model":         {1, 6468},
+		"several peaks in a slight error":          {1, 7885},
+		"a second peak with little error":          {1, 8545},
+		"a spike that hides a simpler model":       {1, 4213},
+		"no peak but those of simpler models":      {1, 895},
+		"a narrow peak with no random intercept":   {2, 994},
+		"an intercept that is known to six digits": {2, 4942},
 	} {
-		drawn := draw(1, index)
-		if j := judge(&drawn, (*reference).search); j.verdict > aboveReference {
+		drawn := draw(c.seed, c.index)
+		if j := judge(&drawn, (*reference).search); j.verdict >= notIdentified {
 			t.Errorf("%s: %s: %v\n%s", why, verdictNames[j.verdict], &drawn, j.detail)
 		}
 	}
@@ -37,7 +44,7 @@ func TestSliceEndsAtTheMaximum(t *testing.T) {
 			continue
 		}
 		j := judge(&drawn, (*reference).search)
-		if judgements = append(judgements, j); j.verdict >= outdoneUnbounded {
+		if judgements = append(judgements, j); j.verdict >= short {
 			t.Errorf("%d: %s: %v\n%s", index, verdictNames[j.verdict], &drawn, j.detail)
 		}
 	}
