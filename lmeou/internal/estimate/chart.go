@@ -14,8 +14,9 @@ import (
 // eigenvalues. Moving an off-diagonal one by δ costs δ²/(the larger eigenvalue) of the smaller,
 // which is the bend of the cone, and so adds curvature where the gradient presses outward.
 type chart struct {
-	axes []axis
-	at   *point
+	axes  []axis
+	at    *point
+	model likelihood.Model
 }
 
 // flatRidge is the share of the shape's own curvature that is added to it. Along a ridge where the
@@ -31,7 +32,7 @@ type axis struct {
 }
 
 func newChart(s space, at *point) chart {
-	c := chart{at: at}
+	c := chart{at: at, model: s.model}
 	for _, group := range s.groups {
 		c.addGroup(s, group)
 	}
@@ -103,7 +104,7 @@ func (c *chart) misfit(direction []float64) float64 {
 
 // newton returns the best step in θ under the quadratic model, and the gain that it predicts.
 // Far from the maximum the average information is badly scaled, which rescale corrects.
-func (c *chart) newton(curvature linalg.Matrix, rescale bool, damping float64) (step []float64, gain float64) {
+func (c *chart) newton(secants []secant, rescale bool, damping float64) (step []float64, gain float64) {
 	n := len(c.axes)
 	basis := linalg.New(n, len(c.at.theta))
 	box := boxProblem{lower: make([]float64, n), upper: make([]float64, n)}
@@ -111,15 +112,41 @@ func (c *chart) newton(curvature linalg.Matrix, rescale bool, damping float64) (
 		copy(basis.Row(i), a.direction)
 		box.lower[i], box.upper[i] = a.low, a.high
 	}
-	box.g, box.h = basis.MulVec(c.at.gradient), basis.Sandwich(curvature)
+	box.g, box.h = basis.MulVec(c.at.gradient), basis.Sandwich(c.at.curvature)
 	for i, a := range c.axes {
 		if rescale && slices.ContainsFunc(c.axes, func(b axis) bool { return b.misfit != 1 }) {
 			for j, b := range c.axes {
 				box.h.Row(i)[j] *= math.Sqrt(a.misfit * b.misfit)
 			}
 		}
-		box.h.Add(i, i, a.bend+damping*box.h.At(i, i))
+		box.h.Add(i, i, a.bend)
+	}
+	for _, s := range secants {
+		c.along(basis, s).update(box.h)
+	}
+	for i := range n {
+		box.h.Add(i, i, damping*box.h.At(i, i))
 	}
 	x, gain := box.solve()
 	return basis.T().MulVec(x), gain
+}
+
+// along returns a secant on the axes, with the bend in its fall. Learning must see their sum: on the
+// cone's surface the criterion's own curvature may be negative, and all but cancel the bend.
+func (c *chart) along(basis linalg.Matrix, s secant) secant {
+	on := secant{step: make([]float64, len(c.axes)), fall: basis.MulVec(s.fall)}
+	for i, a := range c.axes {
+		on.step[i] = c.inner(a.direction, s.step) / c.inner(a.direction, a.direction)
+		on.fall[i] += a.bend * on.step[i]
+	}
+	return on
+}
+
+// inner is the product under which the axes are orthogonal: on Ψ, it sums over both triangles.
+func (c *chart) inner(x, y []float64) float64 {
+	sum := linalg.Dot(x, y)
+	for j, pair := range c.model.Pairs {
+		sum += (pair.Multiplicity() - 1) * x[j] * y[j]
+	}
+	return sum
 }

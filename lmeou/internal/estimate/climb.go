@@ -88,16 +88,9 @@ func (c *climb) reach() float64 {
 }
 
 func (c *climb) plan() {
-	curvature := c.at.curvature
-	if len(c.secants) > 0 {
-		curvature = curvature.Clone()
-		for _, s := range c.secants {
-			s.update(curvature)
-		}
-	}
 	rescale := c.rescales && len(c.secants) == 0
 	chart := newChart(c.space, &c.at)
-	c.step, c.gain = chart.newton(curvature, rescale, c.damping)
+	c.step, c.gain = chart.newton(c.secants, rescale, c.damping)
 
 	// A slight part of Ψ can hardly turn. It may do better to drop it, and grow one in another direction.
 	drop := c.space.slightPart(c.at.theta, c.at.traces)
@@ -105,19 +98,23 @@ func (c *climb) plan() {
 		return
 	}
 	floats.SubTo(drop, c.at.theta, drop)
-	if step, gain := c.planFrom(c.space, c.space.project(drop, c.at.traces), curvature, rescale); gain > 2*c.gain+tight {
+	if step, gain := c.planFrom(c.space, c.space.project(drop, c.at.traces), c.secants, rescale); gain > 2*c.gain+tight {
 		c.step, c.gain = step, gain
 	}
 }
 
 // planFrom returns the step, and its gain, that first jumps to θ and then climbs the same quadratic model.
-func (c *climb) planFrom(within space, theta []float64, curvature linalg.Matrix, rescale bool) (step []float64, gain float64) {
+func (c *climb) planFrom(within space, theta []float64, secants []secant, rescale bool) (step []float64, gain float64) {
 	jump, moved := floats.SubTo(make([]float64, len(theta)), theta, c.at.theta), c.at
-	moved.theta, moved.gradient = theta, floats.AddScaledTo(make([]float64, len(theta)), c.at.gradient, -1, curvature.MulVec(jump))
+	moved.curvature = c.at.curvature.Clone()
+	for _, s := range secants {
+		s.update(moved.curvature)
+	}
+	moved.theta, moved.gradient = theta, floats.AddScaledTo(make([]float64, len(theta)), c.at.gradient, -1, moved.curvature.MulVec(jump))
 	chart := newChart(within, &moved)
-	step, gain = chart.newton(curvature, rescale, c.damping)
+	step, gain = chart.newton(nil, rescale, c.damping)
 	floats.Add(step, jump)
-	return step, gain + linalg.Dot(c.at.gradient, jump) - curvature.Quadratic(jump)/2
+	return step, gain + linalg.Dot(c.at.gradient, jump) - moved.curvature.Quadratic(jump)/2
 }
 
 // run climbs until the gain left is below tolerance, or is too small to catch up with rival.
@@ -129,7 +126,7 @@ func (c *climb) run(ctx context.Context, tolerance, rival float64) error {
 			c.plan()
 		}
 		switch {
-		case c.nearlySingular(1e18) || c.onSpike(1e10) || c.steps >= slowSteps && c.onSpike(1e4):
+		case c.nearlySingular(1e18) || c.atSingularLimit() || c.onSpike(1e10) || c.steps >= slowSteps && c.onSpike(1e4):
 			c.outcome = runaway
 		case c.gain < tight:
 			c.outcome = peaked
@@ -176,7 +173,7 @@ func (c *climb) plainGain() float64 {
 		within.shape = pin(c.at.theta[within.model.Shape])
 	}
 	chart := newChart(within, &c.at)
-	_, gain := chart.newton(c.at.curvature, false, 1e-6)
+	_, gain := chart.newton(nil, false, 1e-6)
 	return gain
 }
 

@@ -55,7 +55,7 @@ func (c *climb) shiftFrom(pilot *climb) []float64 {
 	if j := c.space.model.Shape; len(c.grid) > 0 {
 		within, moved := pilot.space, slices.Clone(pilot.at.theta)
 		moved[j], within.shape = theta[j], pin(theta[j])
-		step, _ := pilot.planFrom(within, moved, pilot.at.curvature, false)
+		step, _ := pilot.planFrom(within, moved, nil, false)
 		floats.Sub(theta, step)
 		return floats.SubTo(theta, theta, pilot.at.theta)
 	}

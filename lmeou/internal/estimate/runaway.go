@@ -31,6 +31,13 @@ func (c *climb) onSpike(ratio float64) bool {
 	return variance*precision > ratio*max(1, float64(c.engine.Data.Subjects())/100)
 }
 
+// atSingularLimit reports whether only a shape that is all but 1 keeps Σ from being singular.
+// Its digits run out before the likelihood stops growing.
+func (c *climb) atSingularLimit() bool {
+	short := 1 - c.space.model.Covariance(c.at.theta).Shape
+	return short > 0 && short < 1e-10 && c.hasSlightNoise() && c.nearlySingular(1e8)
+}
+
 // spikesAreChance reports whether no spike fits more rows exactly than β and Ψ could in any data.
 // More than that show a fault of the data, such as a response that is 0 at every baseline.
 func (s *searcher) spikesAreChance(ctx context.Context, v *survey) bool {
