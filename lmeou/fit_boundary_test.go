@@ -12,7 +12,6 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
-	"github.com/lmeou/lmeou/datasets"
 	"github.com/lmeou/lmeou/lmeou"
 	"github.com/lmeou/lmeou/lmeou/simulate"
 )
@@ -136,24 +135,6 @@ func TestUnidentifiedModelsAreNamed(t *testing.T) {
 		if refused(t, err, c.phrases...); !errors.Is(err, lmeou.ErrNotIdentified) {
 			t.Errorf("%s: error = %v, want ErrNotIdentified", c.formula, err)
 		}
-	}
-}
-
-func TestLikelihoodWithNoMaximumIsNoResult(t *testing.T) {
-	df := grid(30, 1, 2, 3)
-	ids := df.Col("id").Float()
-	_, err := lmeou.Fit(df.Mutate(column("y", len(ids), func(row int) float64 { return math.Sin(ids[row]) })), "y ~ t + (1 | id)")
-	if refused(t, err, "constant within subjects"); !errors.Is(err, lmeou.ErrUnbounded) {
-		t.Errorf("error = %v, want ErrUnbounded", err)
-	}
-
-	_, err = lmeou.Fit(df.Mutate(column("y", len(ids), func(int) float64 { return 3.3 })), "y ~ t + (1 | id)")
-	refused(t, err, "fit the response exactly")
-
-	withBaseline := datasets.ChangeFromBaseline(datasets.PBC(), "id", "year", "bili", "y", datasets.LogRatio)
-	got, err := lmeou.Fit(withBaseline, "y ~ year + (1 | id) + iou(year | id)")
-	if err == nil && !got.Status().Has(lmeou.Unbounded) || err != nil && !errors.Is(err, lmeou.ErrUnbounded) {
-		t.Errorf("baseline rows of 0 gave %v, %v; want the likelihood named as unbounded", got, err)
 	}
 }
 

@@ -67,6 +67,11 @@ func TestEveryProcess(t *testing.T) {
 			if shaped, ok := p.(Shaped); ok {
 				checkShapes(t, shaped)
 			}
+			if around, ok := p.(AroundBM); ok {
+				scale, shape := around.AsBM()
+				k, _ := p.Kernel(shape, 0.2, 0.7)
+				near(t, "kernel as Brownian motion", scale*k, 0.2, 1e-14)
+			}
 		})
 	}
 }
