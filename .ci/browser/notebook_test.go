@@ -37,10 +37,10 @@ plotting.Coefficients(fit).Display()
 fmt.Println("after")`, checkDisplays},
 	{"a forecast ends on Done", "%%\nexplore.Forecast(fit)", checkForecast},
 	{"λ ends on an interrupt", "%%\nexplore.Lambda(fit, explore.Start(100))", checkLambda},
-	{"a bootstrap shows progress and can be interrupted", "%%\nfit.Bootstrap(lmeou.Replicates(100000))", checkProgress("of 100,000")},
+	{"a bootstrap shows progress and can be interrupted", "%%\nfit.Bootstrap(lmeou.Replicates(100000))", checkBootstrap},
 	{"a long fit shows progress and can be interrupted", `%%
 long := simulate.MustData(simulate.PaperModel(), simulate.RandomTimes(2000, "t", 300, 300, 20).Binary("g", 0.5), 1)
-lmeou.MustFit(long, "y ~ t + (1 | id) + fbm(t | id)")`, checkProgress("Fitting: ")},
+lmeou.MustFit(long, "y ~ t + (1 | id) + fbm(t | id)")`, checkLongFit},
 	{"a closed page ends an explorer", "%%\nexplore.Forecast(fit)\nos.WriteFile(\"ended\", nil, 0o644)", checkClosedPage},
 }
 
@@ -122,15 +122,24 @@ func checkEnded(t *testing.T, c cell, figure string) {
 	}
 }
 
-func checkProgress(shown string) func(*testing.T, *lab, cell) {
-	return func(t *testing.T, _ *lab, c cell) {
-		c.element(t, c.selector+"progress")
-		c.awaitText(t, ".jp-OutputArea", shown)
-		c.interrupt(t)
-		c.awaitEnd(t)
-		c.awaitText(t, ".jp-OutputArea", "interrupt")
-		c.photograph(t, "interrupted")
-	}
+func checkBootstrap(t *testing.T, _ *lab, c cell) {
+	c.element(t, c.selector+"progress")
+	c.awaitText(t, ".jp-OutputArea", "of 100,000")
+	checkInterrupt(t, c, "interrupted")
+}
+
+// checkLongFit expects a clock and no bar, as a search does not know how many steps it needs.
+func checkLongFit(t *testing.T, _ *lab, c cell) {
+	c.awaitText(t, ".jp-OutputArea", "Fitting: ")
+	checkInterrupt(t, c, "interrupted-fit")
+}
+
+func checkInterrupt(t *testing.T, c cell, picture string) {
+	t.Helper()
+	c.interrupt(t)
+	c.awaitEnd(t)
+	c.awaitText(t, ".jp-OutputArea", "interrupt")
+	c.photograph(t, picture)
 }
 
 func checkClosedPage(t *testing.T, l *lab, c cell) {
