@@ -80,6 +80,15 @@ func (c *chart) addGroup(s space, group []int) {
 	}
 }
 
+// unbend lets Ψ turn at no cost.
+func (c *chart) unbend() {
+	for i, a := range c.axes {
+		if math.IsInf(a.low, -1) {
+			c.axes[i].bend = 0
+		}
+	}
+}
+
 // symmetricProduct returns the θ whose Ψ is weight·(x·yᵀ + y·xᵀ) on the group.
 func symmetricProduct(model likelihood.Model, group []int, x, y []float64, weight float64) []float64 {
 	theta := make([]float64, model.Size())

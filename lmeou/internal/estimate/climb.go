@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -134,7 +135,7 @@ func (c *climb) run(ctx context.Context, tolerance, rival float64) error {
 			c.at.theta, c.at.value = c.space.project(c.ahead(), nil), c.at.value+c.gain
 			floats.AddScaled(c.at.gradient, -1, c.at.curvature.MulVec(c.step))
 			c.outcome = peaked
-		case c.gain < tolerance || c.damping == 0 && c.gain < c.trust()*(rival-c.reach()):
+		case c.gain < tolerance || c.isOutrun(rival):
 			return nil
 		case c.steps >= maxSteps:
 			c.stop()
@@ -145,6 +146,24 @@ func (c *climb) run(ctx context.Context, tolerance, rival float64) error {
 		}
 	}
 	return nil
+}
+
+// isOutrun reports whether the climb has no hope of catching up with rival.
+func (c *climb) isOutrun(rival float64) bool {
+	fallsShort := func(gain float64) bool { return gain < c.trust()*(rival-c.at.value-gain) }
+	return c.damping == 0 && fallsShort(c.gain) && fallsShort(c.unbentGain())
+}
+
+// unbentGain leaves out the bend of the cone. A small singular Ψ is in a sharp bend, which hides
+// nearly all that it can gain by growing as it turns.
+func (c *climb) unbentGain() float64 {
+	if !slices.ContainsFunc(c.space.groups, func(group []int) bool { return len(group) > 1 }) {
+		return c.gain
+	}
+	chart := newChart(c.space, &c.at)
+	chart.unbend()
+	_, gain := chart.newton(nil, c.rescales, 0)
+	return gain
 }
 
 // trust is the share of a deficit that a predicted gain must stay below to be believed.

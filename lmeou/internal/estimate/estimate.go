@@ -88,6 +88,9 @@ func (p *Problem) maximise(ctx context.Context, f *family) (*Estimate, error) {
 	if err == nil {
 		err = p.probeSlightNoise(ctx, f.method, s, v)
 	}
+	if err == nil {
+		err = s.probeLimits(ctx, v)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -23,6 +23,9 @@ func TestHardTrials(t *testing.T) {
 		"no peak but those of simpler models":      {1, 895},
 		"a narrow peak with no random intercept":   {2, 994},
 		"an intercept that is known to six digits": {2, 4942},
+		"a small singular Ψ with much to gain":     {1, 1290},
+		"a process in the intercept's place":       {10, 32778},
+		"a process in a tiny intercept's place":    {10, 26209},
 	} {
 		drawn := draw(c.seed, c.index)
 		if j := judge(&drawn, (*reference).search); j.verdict >= notIdentified {
