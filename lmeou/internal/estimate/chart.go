@@ -38,7 +38,7 @@ func newChart(s space, at *point) chart {
 	}
 	for _, p := range s.serial() {
 		isShape := p.index == s.model.Shape
-		if p.pinned() || isShape && at.theta[s.model.Scale] == 0 {
+		if p.pinned() || isShape && c.shapeIsInert() {
 			continue
 		}
 		value := at.theta[p.index]
@@ -51,6 +51,13 @@ func newChart(s space, at *point) chart {
 		c.axes = append(c.axes, a)
 	}
 	return c
+}
+
+// shapeIsInert reports whether the shape has no effect here: there is no process, or its correlation
+// has died out between all visits. Steps in it would be wild, and cut short those in the variances.
+func (c *chart) shapeIsInert() bool {
+	j := c.model.Shape
+	return c.at.theta[c.model.Scale] == 0 || c.at.curvature.At(j, j) < tight*tight && math.Abs(c.at.gradient[j]) < tight
 }
 
 func (c *chart) addGroup(s space, group []int) {

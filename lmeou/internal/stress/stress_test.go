@@ -26,6 +26,7 @@ func TestHardTrials(t *testing.T) {
 		"a small singular Ψ with much to gain":     {1, 1290},
 		"a process in the intercept's place":       {10, 32778},
 		"a process in a tiny intercept's place":    {10, 26209},
+		"a λ too large to have any effect":         {3, 9644},
 	} {
 		drawn := draw(c.seed, c.index)
 		if j := judge(&drawn, (*reference).search); j.verdict >= notIdentified {
