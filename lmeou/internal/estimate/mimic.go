@@ -13,8 +13,11 @@ import (
 
 // probeLimits climbs from such points, if the survey has found no use for the process.
 func (s *searcher) probeLimits(ctx context.Context, v *survey) error {
-	without := (&survey{peaks: slices.DeleteFunc(v.all(), func(c *climb) bool { return c.complexity() != noProcess })}).best()
-	if len(s.grid) == 0 || s.whole.tied || without == nil || without.reach() < v.best().reach()-finalist {
+	if len(s.grid) == 0 || s.whole.tied {
+		return nil
+	}
+	without := v.where(func(c *climb) bool { return c.complexity() == noProcess }).best()
+	if without == nil || without.reach() < v.best().reach()-finalist {
 		return nil
 	}
 	for _, end := range []int{0, len(s.grid) - 1} {

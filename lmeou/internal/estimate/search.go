@@ -137,7 +137,7 @@ func (s *searcher) unfinished(v *survey, best *climb) (next *climb, tolerance fl
 }
 
 func (v *survey) peaked() *survey {
-	return &survey{peaks: slices.DeleteFunc(v.all(), func(c *climb) bool { return c.outcome != peaked })}
+	return v.where(func(c *climb) bool { return c.outcome == peaked })
 }
 
 func (s *searcher) isInnerSite(c *climb) bool {

@@ -59,6 +59,11 @@ func (v *survey) all() []*climb {
 	return slices.DeleteFunc(all, func(c *climb) bool { return c == nil || c.outcome == runaway })
 }
 
+// where returns a survey of those climbs that pass a test.
+func (v *survey) where(keep func(*climb) bool) *survey {
+	return &survey{peaks: slices.DeleteFunc(v.all(), func(c *climb) bool { return !keep(c) })}
+}
+
 // best returns nil if there is no climb.
 func (v *survey) best() *climb {
 	all := v.all()
